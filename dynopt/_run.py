@@ -231,8 +231,8 @@ class Run:
         """The latest fractional colouring of the problem's schedule, to guide a search."""
         return self._shared.links
 
-    @_links.setter
-    def _links(self, links: GroupLinks) -> None:
+    def _guide(self, links: GroupLinks) -> None:
+        """Leave these as the ``_links``."""
         self._shared.links = links
 
     def offer(self, solution: Solution, method: str | None = None) -> float:

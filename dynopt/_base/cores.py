@@ -85,10 +85,13 @@ class _Mark(NamedTuple):
 
 
 class Turns:
-    """Gives one side's core to the other, while that closes more of the gap in a core's second."""
+    """Gives one side's core to the other, while that closes more of the gap in a core's second.
 
-    def __init__(self, budget: Budget) -> None:
-        self._budget, self._rested = budget, 0.0
+    A ``polite`` side also gives way while neither closes any.
+    """
+
+    def __init__(self, budget: Budget, *, polite: bool = False) -> None:
+        self._budget, self._polite, self._rested = budget, polite, 0.0
         self._marks: list[_Mark] = []
         self._resumed = budget.elapsed
 
@@ -109,4 +112,5 @@ class Turns:
         if (since := min(recent, len(self._marks) - _FEWEST_ROUNDS) - 1) < 0:
             return False
         seconds, rested, ours, theirs = map(operator.sub, now, self._marks[since])
-        return bool(theirs * (seconds - rested) > ours * (seconds + rested))
+        lag = theirs * (seconds - rested) - ours * (seconds + rested)
+        return bool(lag > 0 or (lag == 0 and self._polite))

@@ -103,7 +103,8 @@ class ExactCommunityProver:
     def suffices(self, run: Run) -> bool:
         """Give a run each bound as it comes. Says whether the labels were few enough to the end."""
         lp, saved = ExactCommunityLP(run.problem), run.verified.certificate
-        ascent = ExactAscent(lp.grid, lp.width, run.seed, run.problem.unit)
+        guide = run._guide if run.budget.iterations is None else None  # Or the search is over.
+        ascent = ExactAscent(lp.grid, lp.width, run.seed, run.problem.unit, guide)
         if saved is not None and saved.formulation is ExactCommunityLP:
             ascent.resume(*lp.prices(saved.arrays))
         for tariff in ascent.tariffs(run.budget):

@@ -166,7 +166,7 @@ class _Proof:
 
     def _guide(self, links: GroupLinks) -> None:
         if self.guiding and len(links.share):
-            self.run._links = links.among(self.layout.groups)
+            self.run._guide(links.among(self.layout.groups))
 
 
 def _workers(run: Run) -> int:

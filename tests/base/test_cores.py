@@ -16,11 +16,11 @@ class Clockwork:
         self.rested += seconds
 
 
-def share_of_rest(our_rate, their_rate, iterations=None):
+def share_of_rest(our_rate, their_rate, iterations=None, polite=False):
     """Of 100 rounds of a second, where the other side also gains on the core that it is given."""
     budget = Clockwork()
     budget.iterations = iterations
-    turns = Turns(budget)
+    turns = Turns(budget, polite=polite)
     for done in range(1, 101):
         budget.elapsed += 1
         turns.give_way(our_rate * done, their_rate * (budget.elapsed + budget.rested))
@@ -30,6 +30,11 @@ def share_of_rest(our_rate, their_rate, iterations=None):
 def test_only_the_side_that_closes_less_of_the_gap_rests():
     assert share_of_rest(1, 2) > 0.7
     assert share_of_rest(2, 1) == share_of_rest(0, 0) == 0
+
+
+def test_a_polite_side_also_rests_while_neither_gains():
+    assert share_of_rest(0, 0, polite=True) > 0.7
+    assert share_of_rest(1, 0, polite=True) == 0
 
 
 def test_nobody_rests_under_a_work_budget_or_before_there_is_a_solution():

@@ -117,7 +117,7 @@ class _Stage:
         self.run, self.budget, self.annealer = run, run.budget, annealer
         self.groups, self.contraction = annealer.schedule.groups, contraction
         self.links: GroupLinks | None = None
-        self.turns = Turns(run.budget)
+        self.turns = Turns(run.budget, polite=True)
         rounds = run.budget.iterations
         self.allowed = sys.maxsize if rounds is None else rounds * _TUNING.swaps_per_iteration
         self.allowed -= spent

@@ -14,6 +14,7 @@ from dynopt.formulations import ExactCommunityLP, IntervalBound, _exact_communit
 from dynopt.formulations._community.exact.prices import starting_tariff
 from dynopt.formulations._community.exact.repair import repair
 from dynopt.formulations._community.rule1 import repair as rule1
+from dynopt.formulations._community.search import exact_ascent
 from dynopt.formulations._community.search.survey import Beam, survey
 from dynopt.formulations._community.search.trace import trace
 from dynopt.verification.checker._files import Arrays
@@ -93,6 +94,19 @@ def test_the_bound_holds_at_any_colour_cost(seed, tmp_path):
     result = dynopt.solve(problem, bound="exact-community", iterations=40)
     assert result.lower_bound <= groups.optimum(problem) * (1 + 1e-12)
     assert save_and_check(result, tmp_path).bound <= groups.optimum(problem) * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(7))
+def test_prices_found_beside_the_surveys_are_feasible(seed, monkeypatch):
+    tuning = exact_ascent._TUNING._replace(first_exact_beside=0, rest=0, least_tolerance=0)
+    monkeypatch.setattr(exact_ascent, "_TUNING", tuning)
+    monkeypatch.setattr(exact_ascent, "usable_cores", lambda: 2)
+    lp = priced(seed, groups.random_groups(seed, individuals=5, steps=6, max_groups=9))[0]
+    tariffs = list(exact_ascent.ExactAscent(lp.grid, lp.width).tariffs(Budget(600)))
+    for tariff in tariffs[:2] + tariffs[-2:]:
+        best = communities.best_profit_by_first_group(lp.grid, tariff.cell, tariff.group)
+        assert max(best.values()) <= 0
+    assert tariffs or groups.optimum(lp.problem) == 0
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -7,5 +7,6 @@ trace     from labels to communities, cut into segments for that pool
 resolve   the loop again and again, as the costs of single cells change
 survey    the same as explore, with the pass of exact pricing
 exact_ascent  the loop where only that pass proves a bound
+primal    the master's flows as links between groups, which guide the search for solutions
 division  how to divide large data into pieces
 """

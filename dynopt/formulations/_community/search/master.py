@@ -78,7 +78,7 @@ class Master:
         self, grid: Grid, step_size: float, rng: np.random.Generator, bias: float = 0.0
     ) -> None:
         steps, n = grid.alone_cost.shape
-        self._grid, self._rng = grid, rng
+        self._grid, self._rng, self._step_size = grid, rng, step_size
         cell_weight = _cell_weights(grid)
         self._priced = cell_weight > 0
         self._unknowns = _Unknowns(
@@ -93,6 +93,13 @@ class Master:
         self._junctions: Ints = np.array([NO_JUNCTION])
         self._idle: Ints = np.zeros(0, np.int64)
         self._pool = _Pool(new_segments(0, 0), self._idle, self._idle, np.zeros(0), np.zeros(0))
+
+    @property
+    def flows(self) -> tuple[Lists, Ints, Ints, Floats]:
+        """The segments' groups, their tails and heads (0 for none), and their primal values."""
+        pool, is_real = self._pool, self._junctions != NO_JUNCTION
+        tail, head = (np.where(is_real[end], end + 1, 0) for end in (pool.tail, pool.head))
+        return pool.segments.groups, tail, head, pool.flow / self._step_size
 
     def move_to(self, prices: Prices) -> None:
         """Centre a new master on these prices."""
@@ -111,6 +118,7 @@ class Master:
 
     def rescale(self, factor: float) -> None:
         """Multiply the step size."""
+        self._step_size *= factor
         self._alone_flow *= factor
         self._pool.flow[:] *= factor
         for block in self._unknowns:

@@ -2,6 +2,9 @@
 
 A *survey* takes that pass's steps, but may drop labels, and remembers how the others arose. The few
 that lead on from a profitable group are then worked through again, to find everybody's moves.
+
+Most communities reach a group by carrying one or two individuals to it. So a survey prefers labels
+that are nearly the best for some individual, were it the only one to be carried in.
 """
 
 from typing import NamedTuple
@@ -30,8 +33,10 @@ from dynopt.formulations._community.rule1.repair import Prices
 from dynopt.formulations._community.search.explore import Exploration, Lineage
 from dynopt.formulations._community.search.trace import LOYAL
 
-_ADVANTAGE_WEIGHT = 0.3
-"""In a label's rank, beside its closing. Mixtures of unrelated groups have the most advantage."""
+_CLOSING_WEIGHT, _ADVANTAGE_WEIGHT = 0.4, 0.12
+"""In a label's rank, beside its nearness. Mixtures of unrelated groups have the most advantage."""
+
+_NO_STAKE = -(2**29)
 
 
 class Beam(NamedTuple):
@@ -64,8 +69,10 @@ def survey(
         if exact:
             kept = undominated(t, labels, listed, index)
         else:
-            rank = labels.closing[1:listed] + _ADVANTAGE_WEIGHT * labels.advantage[1:listed]
-            order, probe = 1 + np.argsort(-rank, kind="stable"), labels.edge[0].copy()
+            rank = _CLOSING_WEIGHT * labels.closing[:listed]
+            rank += _ADVANTAGE_WEIGHT * labels.advantage[:listed]
+            _add_nearness(labels, rank, index.stake, np.zeros_like(index.stake))
+            order, probe = 1 + np.argsort(-rank[1:], kind="stable"), labels.edge[0].copy()
             kept = index.kept[: _keep_promising(labels, order, index, beam, tariff.floor[t], probe)]
         links.append((labels.group[:listed].copy(), labels.later[:listed].copy()))
         widths[t] = 0 if kept is None else len(kept)
@@ -81,6 +88,31 @@ def survey(
     _find_moves(grid, tariff, lineage, rows, edges, edges[0, 0].copy(), tariff.floor[0].copy())
     prices = Prices(tariff.cell, tariff.group, tariff.entry[:, 0].copy(), tariff.floor)
     return Survey(Exploration(prices, profit, rows, lineage), tariff, widths)
+
+
+@inlined
+def _fill_worths(labels: Labels, row: int, worth: Ints) -> None:
+    """For each individual, a label's value plus its stake."""
+    value, edge, blank = labels.value[row], labels.edge[row], labels.edge[0]
+    ours, theirs, our_last, their_last = edge[0], blank[0], edge[-1], blank[-1]
+    for i in range(len(worth)):
+        stake = max(int32(ours[i] - theirs[i]), int32(our_last[i] - their_last[i]))
+        worth[i] = int32(value + stake) if stake > 0 else int32(_NO_STAKE)
+
+
+@lean_kernel
+def _add_nearness(labels: Labels, rank: Floats, worth: Ints, record: Ints) -> None:
+    """Add to each rank how near the label comes to the highest worth for any one individual."""
+    for row in range(1, len(rank)):
+        _fill_worths(labels, row, worth)
+        for i in range(len(record)):
+            record[i] = max(record[i], worth[i])
+    for row in range(1, len(rank)):
+        _fill_worths(labels, row, worth)
+        nearest = int32(_NO_STAKE)
+        for i in range(len(record)):
+            nearest = max(nearest, int32(worth[i] - record[i]))
+        rank[row] += nearest
 
 
 @lean_kernel

@@ -42,6 +42,7 @@ class _Style(NamedTuple):
     doubt: float
     """How far a forecast is doubted. See ``Cooling``."""
     trust: Trust = Trust()
+    """Its pull is the most, and a cooling's is drawn from a quarter of that upwards."""
     full_size: float = 0.0
     """That of ``Cooling``, in mean sizes of a group."""
 
@@ -51,7 +52,7 @@ class _Tuning(NamedTuple):
 
     alone: _Style = _Style((12, 64), (30, 100), (0.22, 0.7), (0.04, 0.16), 1500, 0.35)
     guided: _Style = _Style(
-        (12, 48), (22, 70), (0.17, 0.55), (0.06, 0.14), 4000, 0.25, Trust(0.7, 2.0, 1.0), 2.5
+        (12, 48), (30, 160), (0.17, 0.55), (0.06, 0.14), 4000, 0.25, Trust(0.7, 2.0, 4.0), 2.5
     )
     unguided_share: float = 0.1
     """Of the batches, those that ignore the LP, which may be wrong."""
@@ -209,7 +210,10 @@ class Annealer:
         relative = heat, cold, style.doubt, _TUNING.rounding
         hot, cold, doubt, rounding = (self.typical_cost * each for each in relative)
         full_size = style.full_size * len(self.schedule.groups.members) / len(self.glued)
-        return Cooling(int(size), int(turns), hot, cold, doubt, rounding, style.trust, full_size)
+        trust = style.trust
+        if guided:
+            trust = trust._replace(pull=trust.pull / 4 ** self.rng.random())
+        return Cooling(int(size), int(turns), hot, cold, doubt, rounding, trust, full_size)
 
 
 def _typical_cost(schedule: Schedule) -> float:

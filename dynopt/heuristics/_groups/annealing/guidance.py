@@ -1,6 +1,6 @@
 """What the LP has to say about a swap.
 
-The sparse LP ends within a per cent or two of the optimum, and its solution is a fractional
+The community LP ends within a per cent or two of the optimum, and its solution is a fractional
 colouring: each link between two groups has a *support* from 0 to 1. Good colourings consist
 mostly of links with some. So partners are drawn by support, a swap that gives up much of it is
 seldom priced, and regions are placed where it is split. None of this can make a colouring worse.

@@ -21,6 +21,9 @@ _MOST_EDGES = 2**27
 _WORTH_COMPILING = 10_000
 """So many candidates take NumPy about as long as it takes Numba to compile."""
 
+_GROWTH, _IMPATIENCE = 1.6, 0.96
+"""Labels are thinned once they have grown by the one factor, times the other at each step."""
+
 _KEYS, _LEVELS, _LEADERS, _WORD = 3, 4, 8, 32
 """Where ``_undominated`` looks for a dominating label. They change the speed alone."""
 
@@ -42,21 +45,32 @@ def exact_total(schedule: Schedule, color: float, arrays: Arrays) -> Fraction:
     first_group = np.searchsorted(schedule.step, np.arange(steps + 1))
     members = np.split(who, np.searchsorted(schedule.where, np.arange(1, len(absence))))
     value, edge = np.zeros(1, np.int64), np.stack([0 * half[0], half[0]])[None, : entry.shape[1]]
+    edge, unthinned = edge.astype(np.int32), 0.0
     for t in reversed(range(steps)):
-        total = (edge + price[t] - alone[t]).astype(np.int32)
-        blank = _crossed(value[:1], total[:1], half[t], floor[t])[1]
-        found = [(value, total)]
+        total = edge + (price[t] - alone[t]).astype(np.int32)
+        blank = _crossed(value[:1], total[:1], half[t], floor[t])[1][0]
+        found, pasts, if_all_absent = [(value, total)], (entry[t], blank), {}
         for g in range(first_group[t], first_group[t + 1]):
-            own, gain = members[g], np.full(n, -absence[g], np.int32)
-            gain[own] = alone[t, own]
-            taken = total + gain
-            of_group[g] = max(of_group[g], (value + _lead(taken, entry[t])).max())
-            useful = value + _lead(taken, blank) > of_group[g]
-            costs = int(gain[own[0]]), int(absence[g]), int(of_group[g])
-            found += _taking(value[useful] - of_group[g], taken[useful], own, half[t], *costs)
+            own, missed, visit = members[g], int(absence[g]), int(alone[t, members[g][0]])
+            if missed not in if_all_absent:
+                if_all_absent[missed] = [value + _lead(total, past + missed) for past in pasts]
+            among = total[:, :, own]
+            closing, advantage = (
+                rest + _lead(among + visit, past[:, own]) - _lead(among - missed, past[:, own])
+                for rest, past in zip(if_all_absent[missed], pasts, strict=True)
+            )
+            of_group[g] = max(of_group[g], closing.max())
+            useful = np.flatnonzero(advantage > of_group[g])
+            taken = total[useful] - missed
+            taken[:, :, own] = among[useful] + visit
+            costs = visit, missed, int(of_group[g])
+            found += _taking(value[useful] - of_group[g], taken, own, half[t], *costs)
         value, total = map(np.concatenate, zip(*found, strict=True))
         value, edge = _crossed(value, total, half[t], floor[t])
-        value, edge = _thinned(value, edge, entry[t])
+        unthinned *= _IMPATIENCE
+        if edge.size > min(unthinned, _MOST_EDGES):
+            value, edge = _thinned(value, edge, entry[t])
+            unthinned = _GROWTH * edge.size
         require(edge.size <= _MOST_EDGES, "The prices need too many labels.")
     return (sum(price.sum(axis=1).tolist()) - sum(of_group.tolist())) / Fraction(scale)
 
@@ -76,7 +90,12 @@ def _forward(price: Array, half: Array, alone: Array) -> tuple[Array, Array]:
 
 
 def _lead(x: Array, y: Array) -> Array:
-    return np.maximum(x - y, 0).max(axis=1).sum(axis=1, dtype=np.int64)
+    return _stakes(x, y).sum(axis=1, dtype=np.int64)
+
+
+def _stakes(x: Array, y: Array) -> Array:
+    ahead = x - y
+    return np.maximum(ahead[:, 0] if ahead.shape[1] == 1 else ahead.max(axis=1), 0)
 
 
 def _crossed(value: Array, total: Array, half: Array, floor: Array) -> tuple[Array, Array]:
@@ -111,16 +130,25 @@ def _taking(
 
 def _thinned(value: Array, edge: Array, entry: Array) -> tuple[Array, Array]:
     """Label 0, and the others without most of those that are dominated."""
-    stake = np.maximum(edge - edge[0], 0).max(axis=1)
+    stake = _stakes(edge, edge[0])
     advantage = value + stake.sum(axis=1)
     order = np.argsort(-(advantage + value + _lead(edge, entry)), kind="stable")
     order = np.append(0, order[advantage[order] > 0])
     value, edge, stake = value[order], edge[order], stake[order]
-    keys = np.argsort(-stake, axis=1)[:, :_KEYS]
-    leaders = np.argsort(-(value[:, None] + stake), axis=0)[:_LEADERS].T
+    keys = _highest(stake.copy(), _KEYS)
+    leaders = _highest(np.add(stake.T, value, order="C"), _LEADERS)
     level = -(-stake // (stake.max() // _LEVELS + 1))
-    kept = _find_undominated(len(value), value, edge, level, keys.copy(), leaders.copy())
+    kept = _find_undominated(len(value), value, edge, level, keys, leaders)
     return value[kept], edge[kept]
+
+
+def _highest(table: Array, count: int) -> Array:
+    """The columns of each row's greatest entries, which it overwrites."""
+    columns = np.empty((len(table), min(count, table.shape[1])), np.int64)
+    for column in columns.T:
+        column[:] = table.argmax(axis=1)
+        table[np.arange(len(table)), column] = np.iinfo(table.dtype).min
+    return columns
 
 
 def _undominated(value: Array, edge: Array, level: Array, keys: Array, leaders: Array) -> Array:
