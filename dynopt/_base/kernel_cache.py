@@ -77,15 +77,15 @@ def fingerprint(kernel: Any) -> str:
 def _describe(value: Any, seen: set[Any]) -> Iterator[str]:
     """Whatever about a value can shape machine code. Line numbers and docstrings do not."""
     if is_jitted(value):
-        yield f"{value.__module__}.{value.__qualname__} {sorted(value.targetoptions.items())}"
-        yield from _describe(value.py_func, seen)
+        yield f"{value.__module__}.{value.__qualname__}"
+        yield from _describe((*sorted(value.targetoptions.items()), value.py_func), seen)
     elif isinstance(value, FunctionType):
         if value not in seen:
             seen.add(value)
             closure = tuple(cell.cell_contents for cell in value.__closure__ or ())
             yield from _describe((value.__defaults__, closure), seen)
             yield from _describe_code(value.__code__, value, seen)
-    elif isinstance(value, tuple | frozenset):
+    elif isinstance(value, tuple | frozenset | set):  # The order of a set varies between processes.
         yield f"{_shape_of(type(value))} {len(value)}"
         for item in value if isinstance(value, tuple) else sorted(value, key=repr):
             yield from _describe(item, seen)

@@ -109,3 +109,21 @@ def test_lean_kernels_count_no_references_and_run_without_that_option_too(monkey
         fallback = kernels._without_reference_counts()
     assert fallback == {}
     assert kernels.kernel(**fallback)(lambda values: values[0])(np.ones(1)) == 1
+
+
+def test_no_fingerprint_depends_on_the_process():
+    script = (
+        "import gc, dynopt.solving, dynopt.analysis;"
+        "from numba.core.registry import CPUDispatcher;"
+        "from dynopt._base.kernel_cache import fingerprint;"
+        "found = [one for one in gc.get_objects() if type(one) is CPUDispatcher];"
+        "print(*sorted(fingerprint(one) for one in found if one.__module__.startswith('dynopt')))"
+    )
+    first, second = (
+        subprocess.check_output(
+            [sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": n}
+        )
+        for n in "12"
+    )
+    assert len(first.split()) > 100
+    assert first == second

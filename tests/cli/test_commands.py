@@ -183,7 +183,11 @@ def test_every_option_of_a_reader_has_a_flag():
 
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
-    [(["--help"], {"numpy", "pandas"}), (["verify", "run"], {"cvxpy", "highspy", "pulp", "scs"})],
+    [
+        (["--help"], {"numpy", "pandas"}),
+        (["verify", "run"], {"cvxpy", "highspy", "pulp", "scs"}),
+        (["solve", "groups", "groups.csv"], {"cvxpy", "scipy.optimize", "scipy.cluster"}),
+    ],
 )
 def test_a_command_imports_only_what_it_needs(command, arguments, unwanted):
     command("solve", "groups", "groups.csv", "--out", "run")

@@ -16,12 +16,11 @@ chances that depend only on whether its community meets.
 
 import math
 import operator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import scipy  # Its parts load on first use, which most commands never come to.
 from scipy import sparse
-from scipy.optimize import minimize, minimize_scalar
-from scipy.special import gammaln
 
 from dynopt._base.arrays import Floats, Ints
 from dynopt.data import DynamicNetwork, GroupSequence
@@ -105,11 +104,13 @@ def _counts_length(counts: Ints, exposure: _Exposure) -> float:
         shape, mean = np.exp(logs)
         inverse_scale = shape / mean
         silence = shape * (pairs @ np.log1p(level / inverse_scale))
-        rising = repeats @ (gammaln(count + shape) - gammaln(shape))
+        rising = repeats @ (_log_gamma(count + shape) - _log_gamma(shape))
         return float(silence + counts @ np.log(inverse_scale + own) - rising)
 
     start = 0.0, math.log(counts.sum() / exposure.total)
-    fitted = minimize(length, start, method="L-BFGS-B", bounds=(_LOG_SHAPES, _LOG_RATES))
+    fitted = scipy.optimize.minimize(
+        length, start, method="L-BFGS-B", bounds=(_LOG_SHAPES, _LOG_RATES)
+    )
     return float(fitted.fun) + math.log(len(counts))
 
 
@@ -159,8 +160,12 @@ def _hosts_length(group_colors: Ints, stay_colors: Ints) -> float:
 def _choices_length(*counts: int) -> float:
     """Of a sequence with so many of each outcome, whose chances have Jeffreys' prior."""
     prior = len(counts) / 2
-    each = gammaln(np.add(counts, 0.5)) - gammaln(0.5)
-    return float(gammaln(sum(counts) + prior) - gammaln(prior) - each.sum())
+    each = _log_gamma(np.add(counts, 0.5)) - _log_gamma(0.5)
+    return float(_log_gamma(sum(counts) + prior) - _log_gamma(prior) - each.sum())
+
+
+def _log_gamma(x: Any) -> Any:
+    return scipy.special.gammaln(x)
 
 
 def _labels_length(labels: Ints) -> float:
@@ -169,6 +174,9 @@ def _labels_length(labels: Ints) -> float:
 
     def length(log_novelty: float) -> float:
         novelty = math.exp(log_novelty)
-        return float(gammaln(novelty + len(labels)) - gammaln(novelty) - len(sizes) * log_novelty)
+        return float(
+            _log_gamma(novelty + len(labels)) - _log_gamma(novelty) - len(sizes) * log_novelty
+        )
 
-    return float(minimize_scalar(length, bounds=_LOG_RATES).fun - gammaln(sizes).sum())
+    least = scipy.optimize.minimize_scalar(length, bounds=_LOG_RATES).fun
+    return float(least - _log_gamma(sizes).sum())

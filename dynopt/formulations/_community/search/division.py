@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from dynopt._base.arrays import Ints
 from dynopt.data import GroupSequence
@@ -57,6 +56,8 @@ def _pairs_by_affinity(who: Ints, group: Ints, sightings: Ints) -> Ints:
 
 def _circles(pairs: Ints, sightings: Ints, most_members: int, most_sightings: float) -> Ints:
     """A label for each individual, after joining each pair's circles wherever the limits allow."""
+    from scipy.cluster.hierarchy import DisjointSet
+
     circles, total = DisjointSet(range(len(sightings))), sightings.tolist()
     for a, b in pairs.tolist():
         members = circles.subset_size(a) + circles.subset_size(b)
