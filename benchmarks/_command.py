@@ -11,6 +11,9 @@ import sys
 import time
 from typing import NamedTuple
 
+CHECKER = "dynopt.verification.checker"
+"""The module that `dynopt-check` runs."""
+
 RSS_UNITS_PER_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10
 
 

@@ -15,13 +15,12 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from _command import Timed, measured, timed
+from _command import CHECKER, Timed, measured, timed
 from _instances import SETS, Instance, read_instances
 
 import dynopt
 from dynopt.solving import Run, to_markdown
 
-CHECKER = "dynopt.verification.checker"
 WARM_UP_SECONDS = 3
 FORMATS = {
     "cost": "{:,.8g}",

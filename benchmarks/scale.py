@@ -19,13 +19,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from _command import measured, timed
+from _command import CHECKER, measured, timed
 
 import dynopt
 from dynopt.data import GroupSequence, fission_fusion
 from dynopt.solving import to_markdown
 
-CHECKER = "dynopt.verification.checker"
 WARM_UP_SECONDS = 3
 
 INDIVIDUALS, STEPS, GROUPS, COMMUNITIES = 2510, 1268, 7907, 200

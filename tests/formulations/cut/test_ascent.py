@@ -7,14 +7,17 @@ import dynopt
 from dynopt._base.budget import Budget
 from dynopt._run import Run
 from dynopt.certificates import check_arrays
+from dynopt.data import planted_network
 from dynopt.formulations import BranchAndCut, CutLP
 from dynopt.formulations._cut import tree_search
 from dynopt.formulations._cut.ascent import lp, node
 from dynopt.formulations._cut.ascent.pool import ROWS
 from dynopt.formulations._cut.branching import with_choices
 from dynopt.formulations._cut.nodes import Aim, Start
+from dynopt.formulations._cut.separation import families
 from dynopt.formulations._cut.separation.graph import FAMILIES
 from dynopt.modelling import Ragged
+from tests.checkers import save_and_check
 from tests.formulations.cut import test_rows
 from tests.formulations.cut.test_unlisted_pairs import random_problem
 from tests.reference import networks, signed
@@ -77,6 +80,39 @@ def test_so_it_is_with_tree_rows_and_pairs_that_come_and_go(seed, monkeypatch):
         root.improve(ONWARD)
     checked = CutLP(problem).check(root.arrays)
     assert checked - 1e-6 <= root.bound <= checked
+
+
+@pytest.fixture
+def reaching_at_once(monkeypatch):
+    tuning = node._TUNING._replace(brisk_gain=1e9, thorough_gain=1e9, fewest_rounds=1, first_span=2)
+    monkeypatch.setattr(node, "_TUNING", tuning)
+    monkeypatch.setattr(families, "_LARGEST_ACROSS_BLOCKS", 0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_rows_across_steps_hold(seed, reaching_at_once):
+    problem = networks.random_problem(seed)
+    root = opened(problem)
+    for _ in range(5):
+        root.improve(ONWARD)
+    assert root.bound <= CutLP(problem).check(root.arrays) <= networks.optimum(problem) + 1e-9
+
+
+def test_a_slow_root_takes_pairs_across_steps_and_both_checkers_follow(reaching_at_once, tmp_path):
+    data = planted_network(14, 6, 3, switch=0.3, false_negative=0.5, false_positive=0.2)[0]
+    result = dynopt.solve(problem := dynopt.NetworkInterpretation(data), iterations=8)
+    arrays, step = result.certificate.arrays, problem.reduction.vertex_step
+    rows = np.split(arrays["keys.hypermetric.items"], arrays["keys.hypermetric.start"][1:-1])
+    assert any(np.ptp(step[key[::2]]) for key in rows)
+    assert save_and_check(result, tmp_path).bound == result.lower_bound
+
+
+def test_cliques_grow_no_further_than_memory_allows(reaching_at_once, monkeypatch):
+    monkeypatch.setattr(families, "_MOST_PAIRS_OVER_TIME", 10)
+    root = opened(networks.random_problem(0, 20, 12))
+    for _ in range(4):
+        root.improve(ONWARD)
+    assert root._pace is node._THOROUGH and root._effort.clique is root._graph.cliques.clique
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from dynopt._base.arrays import Bools, Ints, Ragged
 from dynopt.formulations._cut.ascent.lp import AscentLP
 from dynopt.formulations._cut.ascent.pool import ROWS
 from dynopt.formulations._cut.separation.graph import HYPERMETRIC, TREES, Seeds, view_of
-from dynopt.formulations._cut.separation.searches import SEARCHES, starts_for
+from dynopt.formulations._cut.separation.searches import SEARCHES, THOROUGH_SEARCHES, starts_for
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 """The built-in ``map``, or that of a pool of threads."""
@@ -61,6 +61,11 @@ class Effort:
         self.clique, self.has_trees, self.rng = clique, has_trees, rng
         self.starts, self.gain = np.ones(len(SEARCHES)), np.zeros(len(SEARCHES))
         self.work = np.full(len(SEARCHES), _TUNING.first_work)
+        self.searches = SEARCHES
+
+    def reach_further(self, clique: Ints | None) -> None:
+        """From now on search thoroughly, and within these cliques if there are any."""
+        self.clique, self.searches = self.clique if clique is None else clique, THOROUGH_SEARCHES
 
     def add_rows(self, lp: AscentLP, spread: Map = map) -> None:
         """Run every search on the LP's point, and add what they find."""
@@ -79,7 +84,7 @@ class Effort:
         def search(job: tuple[int, Ints, int]) -> tuple[Ragged, int]:
             k, chosen, salt = job
             seeds = Seeds(chosen, pool.family, pool.key_start, pool.key_items)
-            return SEARCHES[k].run(view, seeds, salt)
+            return self.searches[k].run(view, seeds, salt)
 
         for (k, chosen, _), (keys, work) in zip(jobs, list(spread(search, jobs)), strict=True):
             size = lp.size

@@ -35,12 +35,21 @@ class _Pace(NamedTuple):
     """A row is dropped after so many batches without a dual."""
 
 
-_BRISK, _STEADY = _Pace(8, 3, 0.3, 2), _Pace(3, 8, 1.0, 3)
+_BRISK, _STEADY, _THOROUGH = _Pace(8, 3, 0.3, 2), _Pace(3, 8, 1.0, 3), _Pace(3, 8, 2.5, 6)
 
 
 class _Tuning(NamedTuple):
     brisk_gain: float = 0.04
     """A root is brisk until a round closes less than this share of its gap."""
+
+    thorough_gain: float = 0.2
+    fewest_rounds: int = 20
+    """A root with trees reaches further whenever the later half of so many rounds or more has
+    closed less than this share of its gap."""
+
+    first_span: int = 3
+    """Its cliques then span so many steps, and each time twice as many. Rows on their weightless
+    pairs prove more than trees, but slowly."""
 
     settling_step: float = 3.5
     settling_passes: int = 8
@@ -93,6 +102,8 @@ class AscentNode:
         self._lp.restore(start.arrays)
         self._effort = Effort(*graph.cliques, self._rng)
         self._pace = _STEADY if start.choices else _BRISK
+        self._span = _TUNING.first_span * bool(not start.choices and graph.cliques.has_trees.any())
+        self._history: list[float] = []
         self.bound, self.arrays = -np.inf, start.arrays
         self._evaluate()
         if start.arrays:
@@ -107,8 +118,11 @@ class AscentNode:
             self._batches(map)
         self._settle(aim.closing_bound)
         gap = aim.closing_bound - self.bound if aim.closing_bound < np.inf else abs(self.bound)
-        if self.bound - before < _TUNING.brisk_gain * gap:
+        self._history.append(self.bound)
+        if self._pace is _BRISK and self.bound - before < _TUNING.brisk_gain * gap:
             self._pace = _STEADY
+        elif self._span and self._has_slowed(gap):
+            self._reach_further()
         return True
 
     def point(self) -> Support:
@@ -128,6 +142,19 @@ class AscentNode:
 
     def relaxation(self) -> "_Deferred":
         return _Deferred(self._graph.root, self.arrays, self.point())
+
+    def _has_slowed(self, gap: float) -> bool:
+        rounds = len(self._history)
+        gain = self.bound - self._history[rounds // 2]
+        return rounds >= _TUNING.fewest_rounds and gain < _TUNING.thorough_gain * gap
+
+    def _reach_further(self) -> None:
+        graph, step, wider = self._graph, self._graph.reduction.vertex_step, None
+        if step is not None and self._span <= 2 * step.max():
+            wider = graph.cliques.over_time(graph.component, step // self._span)
+        self._effort.reach_further(wider)
+        self._pace, self._history = _THOROUGH, []
+        self._span = 0 if wider is None else 2 * self._span
 
     def _batches(self, spread: Map) -> None:
         self._lp.set_step(self._pace.step)

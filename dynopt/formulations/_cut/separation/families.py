@@ -20,6 +20,9 @@ DENSE = 0.25
 _LARGEST_ACROSS_BLOCKS = 100
 """Unless it has blocks and more vertices than this: its weightless pairs would slow the solver."""
 
+_MOST_PAIRS_OVER_TIME = 300_000
+"""In all the cliques that span several steps. A pass takes about ten terms for each."""
+
 _FEWEST_STARTS, _MOST_STARTS, _MOST_REPEATS = 200, 10_000, 8
 """In a round a search starts about once from each place, within the first two limits."""
 
@@ -46,6 +49,13 @@ class Cliques(NamedTuple):
         _, clique = np.unique(np.column_stack([component, part]), axis=0, return_inverse=True)
         clique = clique.ravel().astype(np.int64)
         return cls(clique, np.bincount(clique)[clique] < size[component])
+
+    def over_time(self, component: Ints, period: Ints) -> Ints | None:
+        """A clique for each component and period, or None if those have too many pairs."""
+        period = period * self.has_trees
+        wide = np.unique(component * (period.max() + 1) + period, return_inverse=True)[1]
+        size = np.bincount(wide[self.has_trees])
+        return wide.astype(np.int64) if size @ size / 2 <= _MOST_PAIRS_OVER_TIME else None
 
 
 class Separation:

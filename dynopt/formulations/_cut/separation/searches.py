@@ -19,7 +19,7 @@ from dynopt.formulations._cut.separation.graph import (
     nothing_found,
 )
 from dynopt.formulations._cut.separation.hypermetric import find_hypermetric, find_stars
-from dynopt.formulations._cut.separation.trees import find_trees
+from dynopt.formulations._cut.separation.trees import find_large_trees, find_trees
 
 
 class Search(NamedTuple):
@@ -36,7 +36,7 @@ class Search(NamedTuple):
         return keys_of(found), int(found.tally[WORK])
 
 
-SEARCHES = (
+SEARCHES: tuple[Search, ...] = (
     Search(CYCLES, find_cycles, "vertices"),
     Search(CYCLES, find_few_cycles, "loose ends"),
     Search(HYPERMETRIC, find_stars, "fractions"),
@@ -45,6 +45,12 @@ SEARCHES = (
     Search(TREES, find_trees, "fractions"),
     Search(TREES, find_trees, "rows"),
 )
+
+THOROUGH_SEARCHES = tuple(
+    search._replace(find=find_large_trees) if search.family == TREES else search
+    for search in SEARCHES
+)
+"""Their counterparts for an LP that has stalled."""
 
 
 def starts_for(view: View, has_trees: Bools, family: Ints, is_tight: Bools) -> list[Ints]:

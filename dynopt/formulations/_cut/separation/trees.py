@@ -41,7 +41,7 @@ class _Tuning(NamedTuple):
     """Rows grown in each such tree."""
 
 
-_TUNING = _Tuning()
+_USUAL, _LARGE = _Tuning(), _Tuning(fewest_nodes=200, nodes=1500)
 
 _TERMINALS = 30
 """The most terminals of a row."""
@@ -104,21 +104,29 @@ class _Growth(NamedTuple):
 
 def find_trees(view: View, seeds: Seeds, salt: int, found: Found) -> None:
     """Write the keys of the violated rows that grow from the seeds."""
-    table = (_TERMINALS, _TUNING.nodes)
-    growth = _Growth(
+    _search(view, seeds, salt, _USUAL, empty_paths(view.support), _room(view, _USUAL), found)
+
+
+def find_large_trees(view: View, seeds: Seeds, salt: int, found: Found) -> None:
+    """The same, with terminals from further afield."""
+    _search(view, seeds, salt, _LARGE, empty_paths(view.support), _room(view, _LARGE), found)
+
+
+def _room(view: View, tuning: _Tuning) -> _Growth:
+    table = (_TERMINALS, tuning.nodes)
+    return _Growth(
         terminal=np.empty(_TERMINALS, np.int64),
-        below=np.empty(_TUNING.nodes, np.int64),
-        pairs=np.empty(_TUNING.nodes),
-        scratch=np.empty(_TUNING.nodes),
+        below=np.empty(tuning.nodes, np.int64),
+        pairs=np.empty(tuning.nodes),
+        scratch=np.empty(tuning.nodes),
         pair=np.empty(table),
         theirs=np.zeros(table, np.int64),
         ours=np.zeros(table, np.int64),
         old=np.empty(_TERMINALS, np.int64),
-        mate=np.empty(_TUNING.nodes, np.int64),
+        mate=np.empty(tuning.nodes, np.int64),
         first_mate=np.full(len(view.clique), -1),
         same=np.zeros(len(view.clique)),
     )
-    _search(view, seeds, salt, _TUNING, empty_paths(view.support), growth, found)
 
 
 @lean_kernel
