@@ -41,7 +41,7 @@ the later half of its rounds has gained more."""
 _TO_THE_END = _Patience(100, 0.002)
 """For a node that cannot be split."""
 
-_LARGEST_CERTIFICATE = 128_000_000
+_LARGEST_CERTIFICATE = 300_000_000
 """Branching ends at a certificate of so many bytes."""
 
 _LAST_ROUNDS, _LAST_SHARE = 1.5, 0.1
