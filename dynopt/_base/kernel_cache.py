@@ -78,7 +78,8 @@ def _describe(value: Any, seen: set[Any]) -> Iterator[str]:
     """Whatever about a value can shape machine code. Line numbers and docstrings do not."""
     if is_jitted(value):
         yield f"{value.__module__}.{value.__qualname__}"
-        yield from _describe((*sorted(value.targetoptions.items()), value.py_func), seen)
+        options = *sorted(value.targetoptions.items()), *sorted(value.locals.items())
+        yield from _describe((*options, value.py_func), seen)
     elif isinstance(value, FunctionType):
         if value not in seen:
             seen.add(value)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from numba.core import cpu
@@ -99,6 +100,15 @@ def test_a_docstring_is_no_part_of_the_fingerprint():
         return fingerprint(kernels.kernel(names["double"]))
 
     assert version("Twice x.") == version("The double.")
+
+
+def test_the_declared_type_of_a_local_is_part_of_the_fingerprint():
+    def odd(x):
+        twice = 2 * x
+        return twice + 1
+
+    narrow = kernels.kernel(locals={"twice": numba.int8})(odd)
+    assert fingerprint(narrow) != fingerprint(kernels.kernel(odd))
 
 
 def test_lean_kernels_count_no_references_and_run_without_that_option_too(monkeypatch):
