@@ -49,7 +49,7 @@ class Command:
         instance = self.instances[id(run.problem)]
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
-            if (kind := (instance.problem, *instance.flags[::2])) not in self.warm:
+            if (kind := (instance.problem, *instance.flags)) not in self.warm:
                 self.warm.add(kind)
                 solve_and_check(instance, WARM_UP_SECONDS, run.seed, folder)
             row = figures(folder, *solve_and_check(instance, instance.seconds, run.seed, folder))
