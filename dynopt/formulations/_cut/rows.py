@@ -40,6 +40,8 @@ def hypermetric_rows(same: Pairs, keys: Ragged) -> Constraint:
     vertex, weight, row = keys.items[::2], keys.items[1::2], keys.owner[::2]
     if ((weight < -LARGEST) | (weight > LARGEST)).any():
         raise ValueError(f"a hypermetric row has a weight beyond {LARGEST}.")
+    if ((vertex < 0) | (vertex >= same.size)).any():  # A lone vertex is in no pair to refuse it.
+        raise ValueError("a hypermetric row names a vertex that the graph does not have.")
     first = keys.start[row] // 2
     earlier = np.arange(len(row)) - first
     u, v = np.repeat(np.arange(len(row)), earlier), ranges(first, earlier)

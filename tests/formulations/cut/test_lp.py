@@ -7,12 +7,15 @@ import pytest
 import dynopt
 from dynopt._base.budget import Budget
 from dynopt._run import Run
+from dynopt.certificates import Bound
 from dynopt.data import SignedGraph
 from dynopt.errors import InputError, TooLargeError, VerificationError
 from dynopt.formulations import _cut_lp as _cut
 from dynopt.formulations._cut.branch_and_cut import BranchAndCut
 from dynopt.formulations._cut.separation import families
+from dynopt.formulations._cut.separation.searches import Search
 from dynopt.formulations._cut_lp import CutLP
+from dynopt.modelling import Ragged
 from dynopt.problems import CorrelationClustering
 from tests.reference import groups, networks, signed
 
@@ -251,6 +254,37 @@ def test_it_goes_on_from_saved_rows(kind):
     first.offer(np.arange(30))
     CutLP(problem).prove(first)
     assert continued(kind(problem), first, 8).bound.value > first.bound.value
+
+
+ODD_KEYS = {
+    "cycles": [[3, 3, 3], [0, 1, 0], [0, 1] * 900],
+    "hypermetric": [[], [4, 1], [4, 0], [2, 1, 2, -1], [0, -1000, 1, 1000], [5, 1, 6, -1] * 500],
+    "trees": [[1, 1, 0, 7, 0], [1000, 40, *[0] * 1600, 7, 0]],
+}
+
+
+@pytest.mark.parametrize("kind", [CutLP, BranchAndCut])
+@pytest.mark.parametrize("family", ODD_KEYS)
+def test_it_goes_on_from_valid_keys_that_no_search_writes(kind, family, monkeypatch):
+    def guarded(search, view, seeds, salt, run=Search.run):
+        """The compiled searches read a seed's first item unchecked."""
+        assert np.diff(seeds.key_start)[seeds.chosen[seeds.chosen >= 0]].all()
+        return run(search, view, seeds, salt)
+
+    monkeypatch.setattr(Search, "run", guarded)
+    problem = dynopt.NetworkInterpretation(networks.random_problem(0, 12, 4).data)
+    lp, keys = CutLP(problem), Ragged.of(ODD_KEYS[family])
+    first = proved(lp, iterations=3)
+    arrays = first.verified.certificate.arrays | {
+        f"keys.{family}.start": keys.start,
+        f"keys.{family}.items": keys.items,
+        f"duals.{family}": np.full(len(keys), 1e-9),
+    }
+    edited = Run(problem, Budget(iterations=1))
+    edited.offer(dynopt.solve(problem, bound="none", iterations=1).solution)
+    edited.prove(Bound(lp.check(arrays), lp.name, lp._certificate(arrays)))
+    run = continued(kind(problem), edited, 8)
+    assert lp.check(arrays) < run.bound.value <= run.cost
 
 
 @pytest.fixture

@@ -95,7 +95,7 @@ class Separation:
             family = np.repeat(np.arange(len(held), dtype=np.int8), [len(own) for own in held])
             keys = held[0].joined(held[1]).joined(held[2])
             seeds = Seeds(keys.start[:0], family, keys.start, keys.items)
-            places = starts_for(view, has_trees, family, np.ones(len(family), bool))
+            places = starts_for(view, has_trees, family, is_seed=keys.lengths > 0)
             self._latest = point, view, seeds, places
         return self._latest[1:]
 

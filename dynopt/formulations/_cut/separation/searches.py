@@ -53,10 +53,11 @@ THOROUGH_SEARCHES = tuple(
 """Their counterparts for an LP that has stalled."""
 
 
-def starts_for(view: View, has_trees: Bools, family: Ints, is_tight: Bools) -> list[Ints]:
+def starts_for(view: View, has_trees: Bools, family: Ints, is_seed: Bools) -> list[Ints]:
     """For each search, what ``Seeds.chosen`` may hold, given the families of the LP's rows.
 
-    A whole point that violates any row violates a cycle, so the others need a fractional pair.
+    A seed's key must name a vertex, which a saved one need not. A whole point that violates any row
+    violates a cycle, so the others need a fractional pair.
     """
     fractional, is_hypermetric = view.fractional, family == HYPERMETRIC
     tree_roots = fractional[has_trees[fractional]]
@@ -64,8 +65,8 @@ def starts_for(view: View, has_trees: Bools, family: Ints, is_tight: Bools) -> l
         (CYCLES, "vertices"): ~np.arange(len(view.clique)),
         (CYCLES, "loose ends"): ~view.loose_ends,
         (HYPERMETRIC, "fractions"): ~fractional,
-        (HYPERMETRIC, "rows"): np.flatnonzero(is_tight & is_hypermetric),
+        (HYPERMETRIC, "rows"): np.flatnonzero(is_seed & is_hypermetric),
         (TREES, "fractions"): ~tree_roots,
-        (TREES, "rows"): np.flatnonzero(is_tight & ~is_hypermetric & (len(tree_roots) > 0)),
+        (TREES, "rows"): np.flatnonzero(is_seed & ~is_hypermetric & (len(tree_roots) > 0)),
     }
     return [places[search.family, search.starts_at] for search in SEARCHES]
