@@ -57,6 +57,7 @@ class Multipliers:
     gram: GramDuals | None = None
 
 
+@np.errstate(over="ignore", invalid="ignore")  # An overflow ends as a bound of -inf.
 def safe_bound(program: Program, multipliers: Multipliers) -> float:
     """A number that no feasible point of a program, lazy columns and all, goes below.
 

@@ -56,6 +56,15 @@ def test_an_unbounded_variable_gives_no_false_bound():
     assert safe_bound(model.compile(), Multipliers(np.empty(0))) == -np.inf
 
 
+@pytest.mark.filterwarnings("error")
+def test_multipliers_that_overflow_prove_nothing_and_raise_no_warning():
+    model = Model()
+    x = model.variables("x", 2)
+    model.minimize(x.sum())
+    model.require("enough", 4 * x >= 3)
+    assert safe_bound(model.compile(), Multipliers(np.full(2, 1e308))) == -np.inf
+
+
 @pytest.mark.parametrize(
     ("value", "unit", "exact", "rounded"),
     [
