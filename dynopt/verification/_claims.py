@@ -79,12 +79,12 @@ def verify_claims(
     proven = certified if refuted else max(floor.value, certified)
     if exceeds(problem, claimed, proven):
         raise VerificationError(
-            f"The result claims a verified bound of {claimed:.12g}, "
-            f"but its certificate proves only {proven:.12g}."
+            f"The result claims a verified bound of {claimed:.15g}, "
+            f"but its certificate proves only {proven:.15g}."
         )
     if exceeds(problem, proven, cost):
         raise VerificationError(
-            f"The certificate gives a bound of {proven:.12g}, above the {cost:.12g} that the "
+            f"The certificate gives a bound of {proven:.15g}, above the {cost:.15g} that the "
             "labels cost. It is not a relaxation of this problem."
         )
     on_trust = floor.assumed and certified < proven - PROOF_TOLERANCE * floor.scale
@@ -115,7 +115,7 @@ def check_figures(problem: Problem, solution: Solution, claims: Mapping[str, Any
     cost = problem.cost(solution)
     if not math.isfinite(cost) or _differ(problem, claims["cost"], cost):
         raise VerificationError(
-            f"The result claims a cost of {claims['cost']:.12g}, but its labels cost {cost:.12g}."
+            f"The result claims a cost of {claims['cost']:.15g}, but its labels cost {cost:.15g}."
         )
     _check_breakdown(problem, claims["breakdown"], problem.breakdown(solution))
     _check_bounds(problem, cost, claims)
@@ -140,20 +140,20 @@ def _check_bounds(problem: Problem, cost: float, claims: Mapping[str, Any]) -> N
     bound, verified = claims["lower_bound"], claims["verified_bound"]
     if not verified <= bound or exceeds(problem, bound, cost):
         raise VerificationError(
-            f"The bounds are out of order: verified {verified:.12g}, lower {bound:.12g}, "
-            f"for a cost of {cost:.12g}."
+            f"The bounds are out of order: verified {verified:.15g}, lower {bound:.15g}, "
+            f"for a cost of {cost:.15g}."
         )
     if claims["evidence"] != ("verified" if bound == verified else "solver"):
         raise VerificationError(
-            f"The result claims a lower bound of {bound:.12g} on evidence '{claims['evidence']}', "
-            f"but its certificate was saved for {verified:.12g}."
+            f"The result claims a lower bound of {bound:.15g} on evidence '{claims['evidence']}', "
+            f"but its certificate was saved for {verified:.15g}."
         )
     implied = {"gap": relative_gap(cost, bound), **problem.figures(cost, bound)}
     for name, value in implied.items():
         if not _is_figure(claims.get(name, value), value):
             raise VerificationError(
-                f"The result claims a {name} of {claims[name]}, but a cost of {cost:.12g} "
-                f"and a lower bound of {bound:.12g} give {value:.12g}."
+                f"The result claims a {name} of {claims[name]}, but a cost of {cost:.15g} "
+                f"and a lower bound of {bound:.15g} give {value:.15g}."
             )
 
 
@@ -163,8 +163,8 @@ def _check_status(problem: Problem, cost: float, claims: Mapping[str, Any]) -> N
         raise VerificationError(f"The status '{status}' is none of {', '.join(STATUSES)}.")
     if status == "optimal" and not proves_optimal(problem, cost, bound):
         raise VerificationError(
-            f"The result claims to be optimal, but its bound of {bound:.12g} is below its cost "
-            f"of {cost:.12g}."
+            f"The result claims to be optimal, but its bound of {bound:.15g} is below its cost "
+            f"of {cost:.15g}."
         )
 
 

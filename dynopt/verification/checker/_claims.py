@@ -83,13 +83,12 @@ def check(path: str | PathLike[str]) -> Verdict:
     problem = _problem(folder)
     breakdown = problem.breakdown(folder)
     cost = sum(breakdown.values(), Fraction(0))
-    room = _room(problem, cost)
-    _check_cost(claims, cost, breakdown, room)
+    _check_cost(claims, cost, breakdown, _room(problem, cost))
     arrays = folder.arrays("certificate.npz")
     bound = proven_bound(problem, field(claims, "certificate", dict | None), arrays)
     require(not arrays.unread, f"The array '{min(arrays.unread, default='')}' has no place here.")
     require(bound <= cost, "The bound is above the cost: this checker is at fault. Report it.")
-    _check_bounds(claims, cost, bound, room)
+    _check_bounds(problem, claims, cost, bound)
     unchecked = claims.keys() - _CHECKED - _check_figures(problem, claims, cost)
     proven, not_proven = _proven(problem, cost, bound), _not_proven(claims, cost, bound)
     return Verdict(cost, bound, proven, not_proven, sorted(unchecked) + folder.others)
@@ -108,9 +107,9 @@ def _problem(folder: Folder) -> Problem:
     return PROBLEMS[name](folder.arrays("instance.npz"), parameters)
 
 
-def _room(problem: Problem, cost: Fraction) -> Fraction:
-    room = min(Fraction(_ROOM) * cost, problem.grain / 4 or cost)
-    return max(room, Fraction(_LEAST_ROOM) * cost) + Fraction(problem.noise)
+def _room(problem: Problem, size: Fraction) -> Fraction:
+    room = min(Fraction(_ROOM) * size, problem.grain / 4 or size)
+    return max(room, Fraction(_LEAST_ROOM) * size) + Fraction(problem.noise)
 
 
 def _agree(claims: Any, name: str, actual: Fraction | float, room: Fraction | float) -> None:
@@ -129,12 +128,13 @@ def _check_cost(claims: Any, cost: Fraction, parts: dict[str, Fraction], room: F
         _agree(claimed, part, value, room)
 
 
-def _check_bounds(claims: Any, cost: Fraction, bound: Fraction, room: Fraction) -> None:
+def _check_bounds(problem: Problem, claims: Any, cost: Fraction, bound: Fraction) -> None:
     verified, lower = field(claims, "verified_bound", float), field(claims, "lower_bound", float)
     require(
-        verified <= bound + room,
+        verified <= bound + _room(problem, bound),
         f"'verified_bound' is {verified:.15g}, but the certificate proves {float(bound):.15g}.",
     )
+    room = _room(problem, cost)
     in_order = 0 <= verified <= lower <= cost + room
     require(in_order, "It must be that 0 <= verified_bound <= lower_bound <= cost.")
     evidence = "verified" if lower == verified else "solver"

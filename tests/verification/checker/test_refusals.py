@@ -203,6 +203,17 @@ def test_two_groups_of_one_step_share_no_community(tmp_path):
         checker.check(tmp_path)
 
 
+@pytest.mark.parametrize("weight", [3, np.pi])
+def test_a_dear_solution_makes_no_room_for_a_false_bound(weight, tmp_path):
+    graph = dynopt.SignedGraph("abcde", [0, 1, 0, 3], [1, 2, 2, 4], [weight, 2, -1, 1e15])
+    problem = dynopt.CorrelationClustering(graph)
+    dear = dynopt.Result(problem=problem, solution=[0, 0, 0, 1, 2], **NO_CLAIMS, **NO_RECORD)
+    dear.save(tmp_path)
+    assert checkers.accepted_by(tmp_path) == (True, True)
+    checkers.edit_summary(tmp_path, verified_bound=5.0, lower_bound=5.0)  # The optimum is 1.
+    assert checkers.accepted_by(tmp_path) == (False, False)
+
+
 def test_a_file_that_changed_is_noticed_even_at_the_same_cost(tmp_path):
     table("assignments", "c,2\nd,2", "c,3\nd,3")(saved("signed", tmp_path))
     assert checkers.accepted_by(tmp_path) == (False, False)
